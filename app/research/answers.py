@@ -119,8 +119,9 @@ class ContinuousPrice(Certainty[Text]):
 
     money_price: Decimal | None = field(default=None, metadata=ADDED_LATER)
     """A price for backtests, in NT$ a share. Its change from the previous row, times `standard_size`, is exactly `pnl`.
-    It starts at the first price, and may fall below zero. It is null on a day with no price. If the profit between
-    two prices cannot be known, or `standard_size` changes, it starts again there, and is null on all earlier rows."""
+    It starts at the first price, and may fall below zero. It is null on a day with no price, unless the next month is
+    bought on that day. If the profit between two prices cannot be known, or `standard_size` changes, it starts again
+    there, and is null on all earlier rows."""
 
     standard_size: Decimal | None = field(default=None, metadata=ADDED_LATER)
     """The number of shares or ETF units in a standard contract of `product`, which is the multiplier of `money_price`.

@@ -2,7 +2,8 @@
 
 `upcoming` follows every series, which takes seconds. Nearly all its rows are adjustments or expiries, which the tables
 already hold. This module therefore follows only the series of the few *unusual* companies: those with a halt, a
-suspension, a delisting, a change to a rights issue or restated terms, or with both a merger and something unknown.
+suspension, a delisting, a change to a rights issue or restated terms, with both a merger and something unknown, or with
+both a recorded and a missing adjustment.
 """
 
 from collections import defaultdict
@@ -15,6 +16,7 @@ from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.identifiers.symbols import rename_arrow
 from contract_lifecycle.language.messages import Message, apart, together
 from contract_lifecycle.projections import adjustments, contracts, stream
+from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.projections.answers.changes import UpcomingKind
 from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.projections.common.projection import Tables
@@ -52,11 +54,15 @@ def between(t: Tables, start: date, end: date) -> MarketOverview:
     # Most restatements only make the status unknown of an adjusted month that is later found to have gone.
     restated = {(key.underlying, str(key.date)) for key in stream.select(t, Name(""), start, end, ["restated"])}
     unusual |= {code for code, day in restated if span_summaries.terms_change_on(t.db, code, day)}
-    unknown |= gaps.with_untraced_series(t.db, start - DAY, end)
+    untraced = gaps.with_untraced_series(t.db, start - DAY, end)
+    unknown |= untraced
     unusual |= unknown & adjustments.ever_merged(t.db)
+    # Beside a missing adjustment, a recorded one may not be what becomes of the series.
+    adjusted = adjustments.between(t, Name(""), start, end)
+    unusual |= untraced & {row.underlying for row in adjusted}
     # Merger partners are followed too, because a halt may end with the contracts moving to the successor.
     unusual = set(adjustments.merged_with(t.db, sorted(unusual)))
-    changes = [*_of_adjustments(t, unusual, start, end), *_of_followed_series(t, unusual, start, end)]
+    changes = [*_of_adjustments(adjusted, unusual), *_of_followed_series(t, unusual, start, end)]
     changes += (
         Item(found.date, found.underlying, "unknown", found.why, (found.symbol,))
         for found in unknown_days.between(t, unknown - unusual, start, end)
@@ -70,8 +76,8 @@ def between(t: Tables, start: date, end: date) -> MarketOverview:
     return MarketOverview(items, _restricted(t, unusual, start), closures.between(t, None, start, end))
 
 
-def _of_adjustments(t: Tables, but_for: Collection[str], start: date, end: date) -> Iterator[Item]:
-    for a in adjustments.between(t, Name(""), start, end):
+def _of_adjustments(adjusted: Iterable[Adjustment[Message]], but_for: Collection[str]) -> Iterator[Item]:
+    for a in adjusted:
         is_renamed = a.from_symbol != a.to_symbol
         if a.underlying not in but_for and (is_renamed or a.equity_adjustment != 0):
             change: UpcomingKind = "renamed" if is_renamed else "equity_adjustment"

@@ -3,6 +3,7 @@
 import os
 import random
 import warnings
+from collections import Counter
 from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
@@ -149,10 +150,16 @@ def check_continuous(ledger, chance):
     then = {(on, c.series_id): c for on, c in live}
     with warnings.catch_warnings(action="ignore", category=UnknownNameWarning):
         market = ledger.continuous("prices.csv")
-    for symbol in sorted({c.symbol for _, c in live if c.symbol[2] == "F"}):
-        roll_days = chance.choice([0, 2]) * (len({on for on, c in live if c.symbol == symbol}) > 3)
+    priced = {(on, c.symbol) for on, c in live if c.symbol[2] == "F" and c.status != "market_closed"}
+    for symbol, count in sorted(Counter(symbol for _, symbol in priced).items()):
+        roll_days = chance.choice([0, 2]) * (count > 3)
         rows = ledger.continuous("prices.csv", symbol, roll_days=roll_days)
-        assert roll_days or rows == [row for row in market if row.product == symbol]
+        if not roll_days:
+            # A symbol that passed to another company has a second series in the market's answer.
+            of_product = [row for row in market if row.product == symbol]
+            assert rows == of_product[: len(rows)]
+            assert all(row.underlying != rows[0].underlying for row in of_product[len(rows) :][:1])
+        assert all(row.symbol or row.price is row.adjusted_price is None for row in rows)
         for before, row in pairwise(rows):
             if None not in (before.money_price, row.money_price):
                 assert (row.money_price - before.money_price) * row.standard_size == row.pnl
@@ -222,6 +229,14 @@ def test_the_home_page_lists_a_halt_once_though_some_months_have_unknown_terms(l
     assert (english(halt.what), set(halt.symbols)) == ("halted from 2023-07-03", {"EXF", "EX1"})
     [(code, is_halted, reason)] = view.market_overview(day("2023-07-04"), day("2023-07-05")).restricted
     assert (code, is_halted, english(reason)) == ("1234", True, "halted from 2023-07-03")
+
+
+def test_the_home_page_shows_no_rename_on_a_day_when_another_is_missing(ledger, load, take):
+    load("2023-07-03 1234 in_list symbol=EXF shares=2000\n2023-08-18 1234 dividend stock=0.1")
+    take(tables.report("2023/08/18", EXF="202309 202310 202312 202403 202406", EX1="202309", EX2="202309"))
+    check_agenda(ledger, day("2023-08-01"))
+    items = AuditView(ledger._store).market_overview(day("2023-08-17"), day("2023-08-18")).items
+    assert {item.change for item in items if item.underlying} == {"unknown"}
 
 
 @pytest.mark.parametrize("adjusted_months", ["202309", "202309 202312 202403"])

@@ -16,6 +16,7 @@ from contract_lifecycle.projections.series import follow
 from contract_lifecycle.projections.series.follow import Between
 from contract_lifecycle.research.answers import ContinuousPrice
 from contract_lifecycle.research.continuous.adjusted_prices import adjusted_prices
+from contract_lifecycle.research.continuous.held_future import Mark
 from contract_lifecycle.research.continuous.money_prices import divides_exactly, money_prices
 from contract_lifecycle.research.continuous.rolling import HeldDay
 from contract_lifecycle.research.continuous.sources import Sources, UnexplainedContract
@@ -35,7 +36,9 @@ def series_rows(sources: Sources, product: str, days: Sequence[HeldDay]) -> Iter
     ):
         day, held = today
         since = before.date if before and before.date >= held.first_day else day
-        (now, between), mark = _terms(sources, today, since), held.mark(day)
+        now, between = _terms(sources, today, since)
+        # If the series may have been renamed, the prices of its old symbol may be those of another contract.
+        mark = held.mark(day) if now.symbol else Mark()
         notes = [*_notes_on_prices(sources, before, today, since), *_notes_on_terms(now, between, today, since)]
         if adjusted_price is None and held.restated_price(day, day):
             notes.append(

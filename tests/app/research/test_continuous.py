@@ -130,6 +130,14 @@ def test_a_rename_that_only_the_prices_show_is_no_loss(hold, take, is_imported):
     assert "EX1" in rows[1].reason and rows[0].adjusted_price is None and rows[-1].pnl == 2000
 
 
+def test_a_contract_that_may_have_been_renamed_has_no_price(hold, take):
+    """The rename came on some day after 05-06, so EXF's price of 05-08 may be that of the new contract."""
+    months = "202405 202406 202409 202412 202503"
+    take(tables.report("2024/05/06", EXF=months, TX=months), tables.report("2024/05/10", EXF=months, EX1="202405"))
+    rows = hold("", "05-06 EXF 05 50; 05-08 EXF 05 40")
+    assert [(row.symbol, row.price) for row in rows] == [("EXF", 50), (None, None)]
+
+
 def test_a_month_that_has_gone_is_left_for_a_later_one(hold):
     events = "2024-05-07 1234 dividend stock=0.25\n2024-05-09 1234 months_gone symbol=EX1 months=202405"
     rows = hold(events, "05-06 EXF 05 50; 05-08 EX1 05 40; 05-08 EXF 06 40; 05-09 EXF 05 9; 05-09 EXF 06 41")
