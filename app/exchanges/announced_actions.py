@@ -15,6 +15,7 @@ from contract_lifecycle.domain.records.whole_tables import WholeTable
 from contract_lifecycle.exchanges import api_tables
 from contract_lifecycle.exchanges.api_tables import ApiTable
 from contract_lifecycle.exchanges.client import FetchError
+from contract_lifecycle.exchanges.history.missing_data import stored_calendar
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.coverage import tables_in_log
 from contract_lifecycle.readers.drafts import Reading, TableScope
@@ -43,7 +44,7 @@ def check_not_wrongly_empty(store: Store, table: ApiTable, reading: Reading, tod
     """Raise FetchError if a table of actions has no rows, though its last fetch had some that should still be there."""
     if table not in TABLES or reading.facts:
         return
-    fetches = store.read_if_any(lambda t: [w for w in tables_in_log.read(t) if _is_a_fetch_of(table, w)]) or []
+    fetches = _fetches(store, table)
     past, coming = (
         max((w for w in fetches if w.is_coming == is_coming), key=lambda w: w.edition or (), default=None)
         for is_coming in (False, True)
@@ -53,12 +54,16 @@ def check_not_wrongly_empty(store: Store, table: ApiTable, reading: Reading, tod
         raise FetchError(Message("the table is empty, though its last fetch had rows that should still be there"))
 
 
+def _fetches(store: Store, table: ApiTable) -> list[WholeTable]:
+    return store.read_if_any(lambda t: [w for w in tables_in_log.read(t) if _is_a_fetch_of(table, w)]) or []
+
+
 def _is_a_fetch_of(table: ApiTable, whole: WholeTable) -> bool:
     is_announcing = whole.is_coming or whole.publisher == "TAIFEX"
     return is_announcing and whole.publisher == table.publisher and bool(whole.edition)
 
 
-def add_claims(table: ApiTable, reading: Reading, as_of: date | None, today: date) -> None:
+def add_claims(store: Store, table: ApiTable, reading: Reading, as_of: date | None, today: date) -> None:
     """Add the facts that say which actions the table has. `as_of` is None if nothing dates today's tables.
 
     Only TAIFEX's table covers any day, since it keeps its past rows. It covers from its first row, as nothing shows
@@ -73,11 +78,24 @@ def add_claims(table: ApiTable, reading: Reading, as_of: date | None, today: dat
         as_of=day,
     )
     reading.facts.append(("", coming))
-    if table == api_tables.ADJUSTMENTS and as_of:
+    if table != api_tables.ADJUSTMENTS or not as_of:
+        return
+    doubt: Message | None
+    # A failing service also answers with no rows, so an empty table cannot show that an action was called off.
+    if not facts and _has_announced_for(store, as_of):
+        doubt = Message("it is empty, though an earlier fetch had an action for {day}", day=as_of)
+    else:
         scope = TableScope("TAIFEX", None, min([as_of, *(fact.date for fact in facts)]), as_of)
         claims = table_claims.claims_of(scope, facts, as_of)
         reading.facts += (("", fact) for fact in claims.facts)
-        if claims.doubt:
-            reading.warnings.append(
-                Message("{label}: it does not cover every day, since {doubt}", label=reading.label, doubt=claims.doubt)
-            )
+        doubt = claims.doubt
+    if doubt:
+        reading.warnings.append(
+            Message("{label}: it does not cover every day, since {doubt}", label=reading.label, doubt=doubt)
+        )
+
+
+def _has_announced_for(store: Store, day: date) -> bool:
+    """Return whether any fetch of TAIFEX's table had an action that takes effect on the day."""
+    earliest = stored_calendar(store).earliest_date_effective_on(day)
+    return any(earliest <= dated <= day for w in _fetches(store, api_tables.ADJUSTMENTS) for dated in w.row_days)

@@ -49,7 +49,7 @@ def sync(
         as_of, staleness = announced_actions.dated(readings.values(), day, stored_calendar(store))
         for table, reading in readings.items():
             if table in announced_actions.TABLES:
-                announced_actions.add_claims(table, reading, as_of, day)
+                announced_actions.add_claims(store, table, reading, as_of, day)
             elif table.kind == underlying_list.KIND and as_of and as_of < day:
                 # A list bears no date, so a stale one is read again as a list of the tables' own day.
                 readings[table] = api_tables.read(table, Path(reading.path).read_bytes(), reading.path, as_of, known)

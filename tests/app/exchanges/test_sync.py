@@ -180,6 +180,15 @@ def test_an_empty_table_is_refused_if_its_last_fetch_had_rows_that_should_still_
     assert "nothing was recorded from ContractAdj: the table is empty, though" in sync_on.result.stderr
 
 
+@pytest.mark.parametrize("empty_days", [["2024-05-22"], ["2024-05-21", "2024-05-22"]])
+def test_an_empty_table_does_not_vouch_that_the_days_dividend_was_called_off(sync_on, ledger, empty_days):
+    sync_on("2024-05-20", ContractAdj=tables.contract_adj("除息", cash="3", on="20240522"))
+    for on in empty_days:
+        covered = sync_on(on, ContractAdj="[]")
+    assert covered[-1][1] < "2024-05-22" and "an earlier fetch had an action for 2024-05-22" in sync_on.result.stderr
+    assert not ledger.follow("EXF", "202409", "2024-05-21", "2024-05-22").complete
+
+
 PAST = tables.contract_adj("除權", stock="0.1")
 WITH_A_COMING_DIVIDEND = PAST[:-1] + "," + tables.contract_adj("除息", cash="3", on="20240522")[1:]
 
