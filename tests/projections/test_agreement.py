@@ -165,6 +165,9 @@ def check_continuous(ledger, chance):
                 assert (row.money_price - before.money_price) * row.standard_size == row.pnl
             assert row.rolled == (row.series_id != before.series_id) == (row.month > before.month)
             assert row.reason or None not in (row.pnl, row.adjusted_price, row.money_price)
+            symbols = {then[key].symbol for on in (before.date, row.date) if (key := (on, row.series_id)) in then}
+            if row.symbol is None and len(symbols) == 2:  # no ratio links prices across a missing adjustment
+                assert None in (before.adjusted_price, rows[-1].adjusted_price)
             if row.pnl is not None:
                 was = then[before.date, row.series_id]
                 now = ledger.follow(was.symbol, was.month, before.date, row.date)

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from contract_lifecycle.domain.model.amounts import ZERO, minus, over, plus, times, total
+from contract_lifecycle.domain.model.amounts import ZERO, minus, over, plus, times
 from contract_lifecycle.domain.model.identifiers.symbols import prefix_of
 from contract_lifecycle.domain.rules import settlement
 from contract_lifecycle.language.messages import Message
@@ -125,7 +125,7 @@ class HeldFuture:
             return then.price
         if self.gained_a_security(since, day):
             return None
-        paid = total(period.equity_adjustment for period in self.life if since < period.start <= day)
+        paid = self.between(since, day).equity_adjustment
         price = over(minus(minus(then.value, paid), now.cash), now.shares)
         return price if price and price > 0 else None
 

@@ -31,16 +31,16 @@ def series_rows(sources: Sources, product: str, days: Sequence[HeldDay]) -> Iter
         next((day for (day, _), price in zip(days, prices, strict=True) if price is not None), None)
         for prices in (adjusted, money)
     )
-    for before, today, pnl, adjusted_price, money_price, size in zip(
+    for before, today, pnl, linked_price, money_price, size in zip(
         [None, *days], days, profits, adjusted, money, sizes, strict=False
     ):
         day, held = today
         since = before.date if before and before.date >= held.first_day else day
         now, between = _terms(sources, today, since)
         # If the series may have been renamed, the prices of its old symbol may be those of another contract.
-        mark = held.mark(day) if now.symbol else Mark()
+        mark, adjusted_price = (held.mark(day), linked_price) if now.symbol else (Mark(), None)
         notes = [*_notes_on_prices(sources, before, today, since), *_notes_on_terms(now, between, today, since)]
-        if adjusted_price is None and held.restated_price(day, day):
+        if linked_price is None and held.restated_price(day, day):
             notes.append(
                 Message(
                     "no known price or term links it to {day} and after, so it has no adjusted price", day=adjusted_from
