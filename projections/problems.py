@@ -195,4 +195,4 @@ def days_of(db: sqlite3.Connection, kinds: Collection[str], only_open: bool = Fa
 
 def exist_for(db: sqlite3.Connection, underlying: str) -> bool:
     """Return whether the underlying has any problem. An empty code asks whether there is any problem at all."""
-    return bool(db.execute("SELECT 1 FROM problems WHERE ?1 IN (underlying, '') LIMIT 1", [underlying]).fetchone())
+    return bool(db.execute("SELECT 1 FROM problems WHERE ? IN (underlying, '') LIMIT 1", [underlying]).fetchone())

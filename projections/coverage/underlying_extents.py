@@ -36,8 +36,8 @@ def _row(extent: SourceExtent) -> _ExtentRow:
 
 def note_sources(db: sqlite3.Connection, seen: Iterable[tuple[str, date]]) -> None:
     """Record that a source speaks of each underlying on the given day, unless a later such day is already recorded."""
-    sql = "UPDATE extents SET last_source = ?2 WHERE underlying = ?1 AND last_source < ?2"
-    db.executemany(sql, ((underlying, day.isoformat()) for underlying, day in seen))
+    sql = "UPDATE extents SET last_source = :day WHERE underlying = :code AND last_source < :day"
+    db.executemany(sql, ({"code": underlying, "day": day.isoformat()} for underlying, day in seen))
 
 
 def of(db: sqlite3.Connection, codes: Collection[str] | None) -> list[SourceExtent]:

@@ -24,13 +24,14 @@ class Scan(NamedTuple):
 def scan(db: sqlite3.Connection, start: date, end: date) -> Scan:
     """Return the expiries of the days, and the underlyings that need a closer look, from one scan of the table."""
     sql = """
-        SELECT underlying, month, valid_to, valid_to <= ?2 AND ended IS 'expired',
-               status = 'halted' OR NOT new_listings OR (valid_to <= ?2 AND ended IS 'delisted') AS is_unusual,
-               status = 'unknown' OR (valid_to <= ?2 AND ended IS 'gone') AS is_unknown
-        FROM spans WHERE valid_to >= ?1 AND valid_from <= ?2
-        AND (is_unusual OR is_unknown OR valid_to <= ?2 AND ended = 'expired')"""
+        SELECT underlying, month, valid_to, valid_to <= :end AND ended IS 'expired',
+               status = 'halted' OR NOT new_listings OR (valid_to <= :end AND ended IS 'delisted') AS is_unusual,
+               status = 'unknown' OR (valid_to <= :end AND ended IS 'gone') AS is_unknown
+        FROM spans WHERE valid_to >= :start AND valid_from <= :end
+        AND (is_unusual OR is_unknown OR valid_to <= :end AND ended = 'expired')"""
     found = Scan(defaultdict(Counter), set(), set())
-    for code, month, day, expires, is_unusual, is_unknown in db.execute(sql, [str(start), str(end)]):
+    days = {"start": str(start), "end": str(end)}
+    for code, month, day, expires, is_unusual, is_unknown in db.execute(sql, days):
         if expires:
             found.expiring[date.fromisoformat(day)][month] += 1
         if is_unusual:
@@ -44,9 +45,9 @@ def terms_change_on(db: sqlite3.Connection, underlying: str, day: str) -> bool:
     """Return whether any of the underlying's series has another deliverable on the day, under the same symbol."""
     sql = """
         SELECT 1 FROM spans old JOIN spans new USING (series_id, symbol, month)
-        WHERE old.underlying = ?1 AND old.valid_to = date(?2, '-1 day') AND new.valid_from = ?2
+        WHERE old.underlying = :code AND old.valid_to = date(:day, '-1 day') AND new.valid_from = :day
         AND (old.shares, old.cash, old.rights, old.also) IS NOT (new.shares, new.cash, new.rights, new.also) LIMIT 1"""
-    return db.execute(sql, [underlying, day]).fetchone() is not None
+    return db.execute(sql, {"code": underlying, "day": day}).fetchone() is not None
 
 
 def any_series(db: sqlite3.Connection, underlying: str) -> str | None:
@@ -65,7 +66,7 @@ def last_seen(db: sqlite3.Connection, underlying: str) -> date | None:
 def example_underlying(db: sqlite3.Connection, on: date) -> str | None:
     """Return an underlying that has a contract on the day. Failing that, return any underlying that ever had one."""
     sql = "SELECT underlying FROM spans WHERE {} LIMIT 1"
-    found = db.execute(sql.format("?1 BETWEEN valid_from AND valid_to"), [str(on)]).fetchone()
+    found = db.execute(sql.format("? BETWEEN valid_from AND valid_to"), [str(on)]).fetchone()
     return next(iter(found or db.execute(sql.format("1")).fetchone() or ()), None)
 
 
