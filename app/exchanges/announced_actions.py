@@ -81,7 +81,7 @@ def add_claims(store: Store, table: ApiTable, reading: Reading, as_of: date | No
     if table != api_tables.ADJUSTMENTS or not as_of:
         return
     doubt: Message | None
-    # A failing service also answers with no rows, so an empty table cannot show that an action was called off.
+    # A failing service also answers with no rows, so an empty table does not cover a day that had an action.
     if not facts and _has_announced_for(store, as_of):
         doubt = Message("it is empty, though an earlier fetch had an action for {day}", day=as_of)
     else:
