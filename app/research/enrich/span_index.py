@@ -11,7 +11,7 @@ import polars as pl
 
 from contract_lifecycle.research.frames.trade_columns import EPOCH
 
-NEVER = date.max.toordinal() - EPOCH
+NEVER = date.max.toordinal() - EPOCH  # the number of a day that never comes, such as the end of a span that has none
 _NO_CONTRACT = -1
 
 

@@ -54,14 +54,13 @@ class Panel(RepeatingRows):
 
     def __init__(self, blocks: Iterable[Block], check_rows: Callable[[int], None]) -> None:
         """`check_rows` is given the count of the rows so far after each block, and may raise."""
-        self._blocks, self._count = Spool[Block](pickle), 0
+        self._blocks = Spool[Block](pickle)
         self.days: list[dt.date] = []
         self.markets: list[WholeMarket] = []
         self.underlyings: set[str] = set()
         self.doubts, self.is_provisional = DoubtfulRows(), False
         for block in blocks:
-            self._count += block.row_count
-            check_rows(self._count)
+            check_rows(len(self) + block.row_count)
             self._blocks.append(block)
             self._tally(block)
 
@@ -74,7 +73,7 @@ class Panel(RepeatingRows):
             self.doubts.add(contract, stop - first)
 
     def __len__(self) -> int:
-        return self._count
+        return self.doubts.rows
 
     def __iter__(self) -> Iterator[Any]:
         for block in self._blocks.read():
@@ -84,7 +83,7 @@ class Panel(RepeatingRows):
 
     def __getitem__(self, at: Any) -> Any:
         """Return a row or a list of them. Every earlier row is made on the way, so a reader of many should iterate."""
-        places = range(self._count)[at]
+        places = range(len(self))[at]
         return list(self)[at] if isinstance(at, slice) else next(islice(self, places, None))
 
     def lines(self, cell: Callable[[str, Any], str], separator: str) -> Iterator[list[str]]:
