@@ -13,7 +13,8 @@ from serving import served
 
 from contract_lifecycle import Ledger
 
-PHONE, DESKTOP = 390, 1280
+PHONE, TABLET, DESKTOP = 390, 870, 1280
+NARROWEST_WITH_COLUMNS = 941
 
 
 class Words(NamedTuple):
@@ -224,7 +225,7 @@ def test_nothing_scrolls_sideways_or_is_squeezed_on_a_phone_or_a_tablet(open_pag
     with open_page(PHONE, words.locale) as page:
         for address in every_page[:-1]:
             page.goto(address)
-            for width in (870, PHONE):
+            for width in (NARROWEST_WITH_COLUMNS, TABLET, PHONE):
                 page.set_viewport_size({"width": width, "height": 800})
                 assert page.evaluate(measured) == [width, []], (address, width)
 
